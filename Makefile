@@ -3,6 +3,7 @@ PYTHON ?= $(firstword $(shell for python in python3 python python3.14 python3.13
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$python && break; done))
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+INSTALLED_FROM := pyproject.toml constraints.txt hatch_build.py labproc/readers/scanner.c
 
 .PHONY: run test lint test-oldest constraints
 
@@ -34,11 +35,11 @@ constraints: .venv/installed-uv
 	$(PYTHON) -m venv .venv
 	@touch $@
 
-.venv/installed: .venv/created pyproject.toml constraints.txt
+.venv/installed: .venv/created $(INSTALLED_FROM)
 	$(INSTALL) --editable .
 	@touch $@
 
-.venv/installed-dev: .venv/created pyproject.toml constraints.txt
+.venv/installed-dev: .venv/created $(INSTALLED_FROM)
 	$(INSTALL) --editable '.[dev]'
 	@touch $@ .venv/installed
 

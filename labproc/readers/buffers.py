@@ -48,9 +48,9 @@ def join_broken_cells(data: bytes | StoredBytes, separator: str) -> bytes | Stor
     cell = rb'(?:"[^"\n]*(?:\n[^"\n]*){0,3}"|[^"\n' + mark + rb"]*)"
 
     def joined(row: re.Match[bytes]) -> bytes:
-        return b"\n" * row[0].count(b"\n") + re.sub(rb"\r?\n", b" ", row[0])
+        return b"\n" * row[0].count(b"\n") + re.sub(rb"\r*\n", b" ", row[0])
 
-    return re.sub(rb"(?m)^%b(?:%b%b)*+\r?$" % (cell, mark, cell), joined, head) + data[4096:]
+    return re.sub(rb"(?m)^%b(?:%b%b)*+\r*$" % (cell, mark, cell), joined, head) + data[4096:]
 
 
 def of_one_shape(array: Any) -> NDArray[np.uint8] | None:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from labproc.readers.cells import CLOCK_SHAPE, MONTHS, shape_of
+from labproc.readers.cells import CLOCK_SHAPE, MONTHS
+from labproc.readers.words import EXACT_DIGITS, Alike
 
 _DAY = 86400
 # A clock without a date that begins within this many seconds of zero may be a stopwatch.
@@ -43,54 +44,34 @@ class Stamps:
         return any(shape["first"] for shape in self.shapes)
 
 
-def parse_stamps(batches: Iterable[list[str] | NDArray[np.uint8]], count: int) -> Stamps:
+def parse_stamps(groups: Iterable[Alike], count: int) -> Stamps:
     """Split `count` stamps into fields; all those of one shape are cut at the same places."""
     fields = {name: np.full(count, -1, np.int16) for name in _FIELDS}
     stamps = Stamps(fields, np.zeros(count), np.zeros(count, np.int32), [])
-    start = 0
-    for texts in batches:
-        if not isinstance(texts, list):
-            if match := CLOCK_SHAPE.fullmatch(shape_of(texts[0].tobytes().decode())):
-                _cut(stamps, match, texts, slice(start, start + len(texts)))
-            start += len(texts)
-            continue
-        shapes = shape_of("\n".join(texts)).split("\n")
-        index = {shape: number for number, shape in enumerate(dict.fromkeys(shapes))}
-        codes = np.fromiter(map(index.__getitem__, shapes), np.int64, len(shapes))
-        letters = np.array(texts).view(np.uint32).reshape(len(texts), -1)
-        for shape, number in index.items():
-            if match := CLOCK_SHAPE.fullmatch(shape):
-                rows = np.flatnonzero(codes == number)
-                _cut(stamps, match, letters[rows], rows + start)
-        start += len(texts)
+    for cells in groups:
+        if match := CLOCK_SHAPE.fullmatch(cells.shape):
+            _cut(stamps, match, cells)
     return stamps
 
 
-def _cut(
-    stamps: Stamps, shape: re.Match[str], letters: NDArray[Any], rows: NDArray[np.intp] | slice
-) -> None:
-    def digits(group: str) -> NDArray[np.float64]:
-        start, end = shape.span(group)
-        number = letters[:, start] - 48.0
-        for place in range(start + 1, end):
-            number *= 10
-            number += letters[:, place] - 48
-        return number
+def _cut(stamps: Stamps, shape: re.Match[str], cells: Alike) -> None:
+    def digits(group: str) -> NDArray[Any]:
+        return cells.digits(range(*shape.span(group))[:EXACT_DIGITS])
 
+    rows = cells.places
     stamps.shapes.append(shape)
     for name in _FIELDS:
         if shape[name]:
             month = MONTHS.get(shape[name][:3].lower())
             stamps.fields[name][rows] = month or digits(name)
     if shape["fraction"]:
-        stamps.fraction[rows] = digits("fraction") / 10.0 ** len(shape["fraction"])
-    shift = np.zeros(len(letters))
+        places = min(len(shape["fraction"]), EXACT_DIGITS)
+        stamps.fraction[rows] = digits("fraction") / 10.0**places
     if shape["half"]:
-        shift += 43200 * ((shape["half"][0] in "Pp") - (digits("first") == 12).astype(int))
+        stamps.shift[rows] = 43200 * ((shape["half"][0] in "Pp") - 1 * (digits("first") == 12))
     if shape["zone"]:
         zone = 3600 * digits("zone") + (60 * digits("minutes") if shape["minutes"] else 0)
-        shift -= zone if shape["sign"] == "+" else -zone
-    stamps.shift[rows] = shift
+        stamps.shift[rows] -= zone if shape["sign"] == "+" else -zone
 
 
 @dataclass(frozen=True)

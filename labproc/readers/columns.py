@@ -100,12 +100,12 @@ class ColumnReader:
 
     def _worded(self, place: int, name: str, label: str, unit: str | None) -> Column:
         """Return a column of text, or of numbers that each have the same unit typed beside them."""
-        texts = list(chain.from_iterable(self.grid.texts(place, self.rows)))
+        texts = np.concatenate([np.asarray(b, object) for b in self.grid.texts(place, self.rows)])
         typed = numerals.with_typed_unit(texts, self.grid.decimal)
         if typed and (unit is None or unit_of(unit) == unit_of(typed[1])):
             return make_column(name, typed[0], typed[1], self.options, self.warnings, label)
         problem = f'it holds text, such as "{max(texts[:50], key=len)[:40]}", and not numbers.'
-        return Column(name, np.array(texts, object), label=label, problem=problem)
+        return Column(name, texts, label=label, problem=problem)
 
     def _two_units(self, place: int, label: str) -> str | None:
         """Return the problem with a column whose name and whose units row disagree."""
@@ -145,12 +145,17 @@ class ColumnReader:
     def _read_grouped(
         self, place: int, kinds: NDArray[np.uint8], values: NDArray[np.float64]
     ) -> None:
-        numeric = np.flatnonzero((kinds == NUMBER) | (kinds == GROUPED))
+        grouped = kinds == GROUPED
+        rows = self.rows[grouped]
+        marks = self.grid.decimal, self.options.thousands
+        plain = numerals.read_thousands(list(self.grid.alike(place, rows)), len(rows), *marks)
+        if plain is not None:
+            values[grouped] = plain
+            return
+        numeric = np.flatnonzero((kinds == NUMBER) | grouped)
         texts = list(chain.from_iterable(self.grid.texts(place, self.rows[numeric])))
         try:
-            values[numeric] = numerals.read_grouped(
-                texts, self.grid.decimal, self.options.thousands
-            )
+            values[numeric] = numerals.read_grouped(texts, *marks)
         except numerals.UnclearNumbers as unclear:
             unclear.index = int(numeric[unclear.index])
             raise
@@ -159,7 +164,7 @@ class ColumnReader:
         self, place: int, name: str, label: str, unit: str | None, valid: NDArray[np.bool_]
     ) -> Column:
         rows = self.rows if valid.all() else self.rows[valid]
-        stamps = clocks.parse_stamps(self.grid.stamps(place, rows), len(rows))
+        stamps = clocks.parse_stamps(self.grid.alike(place, rows), len(rows))
         dates = self._dates if self._dates and valid.all() and not stamps.has_date else None
         if not stamps.has_time and valid.all():
             self._dates = place, stamps

@@ -1,26 +1,26 @@
-"""A text file as a grid. Lines that are alike go through Arrow's parser, the rest one by one."""
+"""A text file as a grid.
 
-import os
+The compiled scanner takes what it can. Of the rest, lines that are alike go through Arrow's parser,
+and the others one by one.
+"""
+
 import re
-from bisect import bisect_right
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
 from labproc.errors import ReadError
-from labproc.readers import buffers, dialect, limits, spaced
+from labproc.readers import buffers, dialect, limits, scanner, spaced
 from labproc.readers.cells import CLOCK, EMPTY, NUMBER, kind_of, kind_of_shape, other_mark, shape_of
+from labproc.readers.chunks import Chunks
 from labproc.readers.dialect import SPACES, split_line
-from labproc.readers.encoding import LARGE_BYTES, Text
-from labproc.readers.grid import Grid, Letters, Rows, indexer
+from labproc.readers.encoding import Text
+from labproc.readers.grid import Grid, Rows, Texts, indexer
 from labproc.readers.table import ReadOptions
+from labproc.readers.words import Alike
 
-_CHUNK_BYTES = 2**20
-_MOST_THREADS = 4
 _WORTH_ARROW = 24
 _IN_NUMBERS = b'0123456789+-eE "\r'
 
@@ -38,30 +38,15 @@ class TextGrid(Grid):
         self._in_numbers = _IN_NUMBERS
         decimal = self._find_decimal(options)
         self._in_numbers += b"" if decimal == self.separator else decimal.encode()
-        self._bounds = self._chunk_bounds()
-        chunks = range(len(self._bounds) - 1)
-        self._first_rows = [0, *accumulate(self._for_each(self._count_lines, chunks))]
-        super().__init__(name, self._first_rows[-1], decimal, options.missing)
+        self._chunks = Chunks(self._data, self._in_numbers)
+        super().__init__(name, self._chunks.first_rows[-1], decimal, options.missing)
         self._widths = np.zeros(self.height, np.uint16)
-        self._cached: tuple[int, list[bytes]] = (-1, [])
         self._placed: dict[int, list[str]] = {}
-        self._stamps: dict[tuple[int, int], Letters] = {}
-        for chunk, done in zip(chunks, self._for_each(self._parse_whole, chunks), strict=True):
+        self._words: dict[tuple[int, int], list[Alike]] = {}
+        """All the cells that are no numbers, by column and by their chunk's first row."""
+        for chunk, done in enumerate(self._chunks.for_each(self._parse_whole)):
             if not done:
                 self._parse_in_groups(chunk)
-
-    def _for_each(self, work: Callable[[int], int], chunks: range) -> list[int]:
-        if len(self._data) <= LARGE_BYTES:
-            return list(map(work, chunks))
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
-            return list(threads.map(work, chunks))
-
-    def _body(self, chunk: int) -> bytes:
-        return self._data[self._bounds[chunk] : self._bounds[chunk + 1]]
-
-    def _count_lines(self, chunk: int) -> int:
-        letters = np.frombuffer(self._body(chunk), np.uint8)
-        return int(np.count_nonzero(letters == 10)) + int(letters[-1] != 10)
 
     def _find_decimal(self, options: ReadOptions) -> str:
         if options.decimal or options.thousands in (".", ","):
@@ -72,40 +57,9 @@ class TextGrid(Grid):
         rows = [split_line(line, self.separator) for line in dialect.sample_lines(self._text, 500)]
         return dialect.shown_decimal(rows) or dialect.assumed_decimal(rows, self.separator)
 
-    def _chunk_bounds(self) -> list[int]:
-        """Cut at line ends, with the text above the samples and the last lines on their own."""
-        data = self._data
-        lines = data[:16384].split(b"\n", 120)[:-1]
-        marks = [line.translate(None, self._in_numbers) for line in lines]
-        head = max((row for row, mark in enumerate(marks) if mark != marks[-1]), default=-1) + 1
-        bounds, tail = [0, sum(map(len, lines[:head])) + head], len(data)
-        for _ in range(3):
-            tail = data.rfind(b"\n", 0, max(tail - 1, 0)) + 1
-        while bounds[-1] < tail:
-            target = bounds[-1] + _CHUNK_BYTES
-            bounds.append(min(data.find(b"\n", target) + 1 or tail, tail))
-        bounds = sorted({*bounds, len(data)})
-        longest = max((end - start for start, end in pairwise(bounds)), default=0)
-        if longest > _CHUNK_BYTES + 3 * limits.LINE_BYTES:
-            limits.check_bytes(longest, limits.LINE_BYTES, "a line has about")
-        return bounds
-
-    def _chunk_lines(self, chunk: int) -> list[bytes]:
-        if self._cached[0] != chunk:
-            self._cached = chunk, self._body(chunk).removesuffix(b"\n").split(b"\n")
-        return self._cached[1]
-
     def line(self, row: int) -> str:
         """Return a line as it stands in the file."""
-        chunk = bisect_right(self._first_rows, row) - 1
-        if (within := row - self._first_rows[chunk]) < 8:  # Not worth splitting the whole chunk.
-            start = self._bounds[chunk]
-            for _ in range(within):
-                start = self._data.find(b"\n", start) + 1
-            end = self._data.find(b"\n", start)
-            return self._text.decode(self._data[start : end if end >= 0 else None]).rstrip("\r")
-        line = self._chunk_lines(chunk)[row - self._first_rows[chunk]]
-        return self._text.decode(line).rstrip("\r")
+        return self._text.decode(self._chunks.line(row)).rstrip("\r")
 
     def cells(self, row: int, width: int | None = None) -> list[str]:
         if row in self._placed:
@@ -126,21 +80,34 @@ class TextGrid(Grid):
             return next((other for other in others if len(other) == width), cells)
         return cells
 
-    def texts(self, column: int, rows: Rows) -> Iterator[list[str]]:
-        if self.separator == SPACES:
-            yield from super().texts(column, rows)
-            return
-        edges = np.searchsorted(rows, self._first_rows)
-        for chunk, (start, end) in enumerate(pairwise(edges)):
-            if start == end:
+    def texts(self, column: int, rows: Rows) -> Iterator[Texts]:
+        for chunk, first, part in self._chunks.parts(rows):
+            wanted, words = rows[part] - first, self._words.get((column, first))
+            if words is not None and NUMBER not in self.kinds[column][indexer(rows[part])]:
+                texts = np.array([""], object).repeat(len(wanted))
+                for cells in (cells.among(wanted) for cells in words):
+                    if len(cells.letters):
+                        texts[cells.places] = cells.texts()
+                yield texts
                 continue
-            lines, wanted = self._chunk_lines(chunk), rows[start:end] - self._first_rows[chunk]
-            body = b"\n".join([lines[row] for row in wanted.tolist()])
-            table = self._arrow(body, len(wanted), wanted=column)
+            table = None
+            if self.separator != SPACES and len(wanted) >= _WORTH_ARROW:
+                lines = self._chunks.lines(chunk)
+                body = b"\n".join([lines[row] for row in wanted.tolist()])
+                table = self._arrow(body, len(wanted), wanted=column)
             if table is None:
-                yield from super().texts(column, rows[start:end])
+                yield from super().texts(column, rows[part])
             else:
                 yield self._strings(table.column(0))
+
+    def alike(self, column: int, rows: Rows) -> Iterator[Alike]:
+        for _, first, part in self._chunks.parts(rows):
+            groups: Iterable[Alike] | None = self._words.pop((column, first), None)
+            if groups is None:
+                groups = super().alike(column, rows[part])
+            else:
+                groups = [cells.among(rows[part] - first) for cells in groups]
+            yield from (cells.shifted(part.start) for cells in groups if len(cells.letters))
 
     @cached_property
     def _aligned(self) -> list[spaced.Span] | None:
@@ -151,12 +118,40 @@ class TextGrid(Grid):
         return spaced.aligned([line for line, count, ok in rows if ok and count == full])
 
     def _parse_whole(self, chunk: int) -> bool:
-        first, end = self._first_rows[chunk : chunk + 2]
-        return self._parse_alike(self._body(chunk), end - first, slice(first, end))
+        first, end = self._chunks.first_rows[chunk : chunk + 2]
+        body, rows = self._chunks.body(chunk), slice(first, end)
+        return self._scan(body, rows) or self._parse_alike(body, end - first, rows)
+
+    def _scan(self, body: bytes, rows: slice) -> bool:
+        """Enter any lines at once, if the compiled scanner is there and can vouch for them."""
+        if any("0" in shape_of(mark) for mark in self.missing):
+            return False  # Such a mark cannot be told by its shape.
+        while True:
+            numbers = [numbers[rows] for numbers in self.numbers]
+            scan = scanner.scan(body, rows.stop - rows.start, self.separator, self.decimal, numbers)
+            if scan is None:
+                return False
+            if scan.width <= len(numbers):
+                break
+            self.widen(scan.width)
+        words = [self._text.decode(example) for example in scan.examples]
+        found = [EMPTY if word in self.missing else kind_of(word, self.decimal) for word in words]
+        if NUMBER in found or any(word != word.strip() for word in words):
+            return False
+        kinds = np.array([EMPTY, NUMBER, *found], np.uint8)
+        self._widths[rows] = np.minimum(scan.counts, limits.COLUMNS)
+        lowest, highest = scan.codes.min(axis=1).tolist(), scan.codes.max(axis=1).tolist()
+        for column, codes in enumerate(scan.codes):
+            uniform = lowest[column] == highest[column]
+            self.kinds[column][rows] = kinds[codes[0]] if uniform else kinds.take(codes)
+            many = highest[column] > 1 and np.count_nonzero(codes > 1) >= _WORTH_ARROW
+            if many and (groups := scan.words(column, words)):
+                self._words[column, rows.start] = groups
+        return True
 
     def _parse_in_groups(self, chunk: int) -> None:
-        first, lines = self._first_rows[chunk], self._chunk_lines(chunk)
-        marks = self._body(chunk).translate(None, self._in_numbers).split(b"\n")
+        first, lines = self._chunks.first_rows[chunk], self._chunks.lines(chunk)
+        marks = self._chunks.body(chunk).translate(None, self._in_numbers).split(b"\n")
         groups: dict[bytes | int, list[int]] = {}
         for row, line in enumerate(lines):
             key = len(line.split()) if self.separator == SPACES and not marks[row] else marks[row]
@@ -193,6 +188,8 @@ class TextGrid(Grid):
         from pyarrow import csv
 
         separator = self.separator
+        if b"\r\r" in body[:4096]:  # Arrow would take it for two line ends.
+            body = body.replace(b"\r\r", b"\r")
         if separator == SPACES:
             body, separator = buffers.tabbed(body), "\t"
         first = body[: limits.LINE_BYTES // 16].partition(b"\n")[0]
@@ -241,20 +238,12 @@ class TextGrid(Grid):
         letters = buffers.of_one_shape(array) if isinstance(rows, slice) else None
         if letters is None or not isinstance(rows, slice) or self.missing:
             return False
-        if kind_of(letters[0].tobytes().decode(), self.decimal) != CLOCK:
+        shape = shape_of(letters[0].tobytes().decode())
+        if kind_of_shape(shape, self.decimal) != CLOCK:
             return False
         self.kinds[column][rows] = CLOCK
-        self._stamps[column, rows.start] = letters
+        self._words[column, rows.start] = [Alike(shape, slice(0, len(letters)), letters)]
         return True
-
-    def stamps(self, column: int, rows: Rows) -> Iterator[list[str] | Letters]:
-        edges = np.searchsorted(rows, self._first_rows)
-        for first, (start, end) in zip(self._first_rows, pairwise(edges), strict=False):
-            letters = self._stamps.pop((column, first), None)
-            if letters is None:
-                yield from self.texts(column, rows[start:end])
-            elif start < end:
-                yield letters[indexer(rows[start:end] - first)]
 
     def _strings(self, array: Any) -> list[str]:
         text = self._text.decode(b"\n".join(array.to_pylist()))
@@ -352,4 +341,5 @@ class TextGrid(Grid):
                 kinds[row] = EMPTY
             self._put_row(row, cells)
             self._placed[row] = cells
+            self._words.clear()
         return np.array(damaged, np.int64)

@@ -13,7 +13,7 @@ from labproc.readers.encoding import Text
 SPACES = " "
 SEPARATOR_NAMES = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": SPACES}
 _WORD = re.compile(r'"([^"]*)"|([^ \t\r]+)')
-_ONE_CELL = re.compile(rb'(?m)^"((?:[^"\n]++|"")*+)"[;,\t]*\r?$')
+_ONE_CELL = re.compile(rb'(?m)^"((?:[^"\n]++|"")*+)"[;,\t]*\r*$')
 
 
 def split_line(line: str, separator: str) -> list[str]:

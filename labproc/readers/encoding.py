@@ -2,19 +2,21 @@
 
 import codecs
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from labproc.errors import ReadError
+from labproc.readers import stored
 from labproc.readers.stored import StoredBytes
 from labproc.readers.vocabulary import known_words
 
-LARGE_BYTES = 2**23
-_BLOCK_BYTES = 2**18
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
 }  # fmt: skip
+# In these, a run of bytes that looks like ASCII is ASCII wherever it stands.
+_WITHOUT_STATE = re.compile(r"utf-8|utf-16-.e|cp125\d|iso8859-\d+|gbk|cp932|shift_jis")
 _SIGNS = r"[°µ±×§–—…‰€’“”·\xa0Ø]|(?<=[mns])[²³](?![a-z])"
 _LATIN_RUN = re.compile(r"[^\x00-\x7f]{4,}")
 # What text in each code page looks like when it is decoded rightly. The first wins a tie.
@@ -28,6 +30,7 @@ _EXPECTED = {
 # The characters in everyday use lie below these first bytes.
 _COMMON = {"gbk": ("gb2312", 0xD8), "cp932": ("cp932", 0x99)}
 _NOT_ASCII = re.compile(rb"[\x80-\xff]")
+_LONE_RETURN = re.compile(rb"\r[^\r\n]|\r{3}")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1e]")
 
 
@@ -54,31 +57,53 @@ class Text:
 
 
 def load_file(path: Path, encoding: str | None) -> Text:
-    """Return a file's text. A large one stays on the disk, unless its bytes must be changed."""
-    data = StoredBytes(path)
-    if len(data) > LARGE_BYTES and (excerpt := _telling_lines(data)):
-        text = load_text(excerpt, encoding)
-        if text.data == excerpt.removeprefix(codecs.BOM_UTF8):
-            return replace(text, data=StoredBytes(path, len(excerpt) - len(text.data)))
+    """Return a file's text. A large one stays on the disk, unless its lines must be changed."""
+    if path.stat().st_size > stored.LARGE_BYTES:
+        with suppress(LookupError, UnicodeError):  # `load_text` repairs these, or explains them.
+            if text := _left_on_disk(path, encoding):
+                return text
     return load_text(path.read_bytes(), encoding)
 
 
+def _left_on_disk(path: Path, encoding: str | None) -> Text | None:
+    with path.open("rb") as file:
+        start = file.read(16384)
+    name = encoding or _marked(start) or _unmarked_utf16(start)
+    codec = codecs.lookup(name).name if name and (encoding or name != "utf-8") else None
+    if codec == "utf-16":
+        codec += "-be" if start.startswith(codecs.BOM_UTF16_BE) else "-le"
+    if codec and not _WITHOUT_STATE.fullmatch(codec):
+        return None
+    mark = "\ufeff".encode(codec or "utf-8", "ignore")
+    data = StoredBytes(path, len(mark) * start.startswith(mark), codec)
+    excerpt = _telling_lines(data)
+    text = load_text(excerpt, "utf-8" if codec else None)
+    if not excerpt or text.data != excerpt:
+        return None
+    return Text(data, "utf-8", name) if name else replace(text, data=data)
+
+
 def _telling_lines(data: StoredBytes) -> bytes:
-    """Return the first and last lines and some that are not ASCII; nothing if there is a NUL."""
-    parts = [data[:16384].rpartition(b"\n")[0]]
-    for start in range(0, len(data), _BLOCK_BYTES):
-        block = data[start : start + _BLOCK_BYTES]
-        if b"\0" in block:
-            return b""
-        if len(parts) < 20 and not block.isascii():
-            parts.append(_foreign_lines(block.partition(b"\n")[2].rpartition(b"\n")[0]))
-    return b"\n".join([*parts, data[-16384:].partition(b"\n")[2]]) if parts[0] else b""
+    """Return the first and last lines, and some that are not ASCII."""
+    head, tail = data[:16384].rpartition(b"\n")[0], data[-16384:].partition(b"\n")[2]
+    foreign = [at for at, block in enumerate(data.blocks) if not block.is_ascii][:20]
+    blocks = (data[data.starts[at] : data.starts[at + 1]] for at in foreign)
+    return (
+        b"\n".join([head, *map(_foreign_lines, map(_whole_lines, blocks)), tail]) if head else b""
+    )
+
+
+def _whole_lines(block: bytes) -> bytes:
+    return block[block.find(b"\n") + 1 : block.rfind(b"\n")]
+
+
+def _marked(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
 
 
 def load_text(data: bytes, encoding: str | None) -> Text:
     """Detect the encoding unless it is given, and make every line end in a line feed."""
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    name = encoding or marked or _unmarked_utf16(data)
+    name = encoding or _marked(data) or _unmarked_utf16(data)
     warnings: tuple[str, ...] = ()
     if encoding or (name and name != "utf-8"):
         data, codec = _transcode(data, name or "utf-8", strict=bool(encoding)), "utf-8"
@@ -119,8 +144,10 @@ def _transcode(data: bytes, name: str, strict: bool) -> bytes:
 
 def _plain_line_ends(data: bytes) -> bytes:
     ends = data[:8192] + b"\n" + data[-2048:].rstrip(b"\r")
-    if ends.count(b"\r") == ends.count(b"\r\n"):
+    if not _LONE_RETURN.search(ends):
         return data
+    if b"\n" not in data:
+        return data.replace(b"\r", b"\n")
     return re.sub(rb"\r+\n", b"\n", data).replace(b"\r", b"\n")
 
 

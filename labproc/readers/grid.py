@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from labproc.readers import limits
 from labproc.readers.cells import EMPTY, NUMBER, kind_of
+from labproc.readers.words import Alike, by_shape
 
 Rows = NDArray[np.int64]
-Letters = NDArray[np.uint8]
+Texts = list[str] | NDArray[np.object_]
 
 
 class Grid(ABC):
@@ -31,15 +32,18 @@ class Grid(ABC):
     def cells(self, row: int, width: int | None = None) -> list[str]:
         """Return a row's cells as text. `width` is how many a header is expected to have."""
 
-    def texts(self, column: int, rows: Rows) -> Iterator[list[str]]:
+    def texts(self, column: int, rows: Rows) -> Iterator[Texts]:
         """Yield a column's text in `rows`, in batches."""
         for start in range(0, len(rows), 50_000):
             batch = map(self.cells, rows[start : start + 50_000].tolist())
             yield [cells[column] if column < len(cells) else "" for cells in batch]
 
-    def stamps(self, column: int, rows: Rows) -> Iterator[list[str] | Letters]:
-        """Yield a column's time stamps in batches: as text, or as bytes that are of one shape."""
-        return self.texts(column, rows)
+    def alike(self, column: int, rows: Rows) -> Iterator[Alike]:
+        """Yield a column's cells, none of them a plain number, placed by their index in `rows`."""
+        start = 0
+        for texts in self.texts(column, rows):
+            yield from (cells.shifted(start) for cells in by_shape(list(texts)))
+            start += len(texts)
 
     def text(self, column: int, row: int) -> str:
         """Return one cell's text."""

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from labproc.readers.cells import decimal_shown, other_mark, parse_number, tidy_number
 from labproc.readers.vocabulary import unit_of
+from labproc.readers.words import EXACT_DIGITS, Alike
 
 _EXPORT_AGAIN = "Export it again from the machine, and do not save it with a spreadsheet."
 
@@ -18,6 +19,26 @@ class UnclearNumbers(Exception):
     def __init__(self, index: int, reason: str) -> None:
         super().__init__(reason)
         self.index = index
+
+
+def read_thousands(
+    groups: list[Alike], count: int, decimal: str, thousands: str | None
+) -> NDArray[np.float64] | None:
+    """Return what `read_grouped` would for numbers like 1,234.5, at once; None for any other."""
+    other = other_mark(decimal)
+    if thousands is None:
+        proven = any(decimal in cells.shape and other in cells.shape for cells in groups)
+        thousands = other if proven else ""
+    regular = re.compile(rf"[-+]?0{{1,3}}(?:[ '{thousands}]000)+(?:[{decimal}](0*))?")
+    values = np.full(count, np.nan)
+    for cells in groups:
+        shape = regular.fullmatch(cells.shape)
+        columns = [column for column, letter in enumerate(cells.shape) if letter == "0"]
+        if not shape or len(columns) > EXACT_DIGITS or not cells.digits(columns[:1]).all():
+            return None
+        scale = 10.0 ** len(shape[1] or "")
+        values[cells.places] = cells.digits(columns) / (-scale if cells.shape[0] == "-" else scale)
+    return values
 
 
 def read_grouped(texts: list[str], decimal: str, thousands: str | None) -> list[float]:
@@ -76,11 +97,14 @@ def _mixed_marks(texts: list[str], decimal: str) -> list[float]:
     return numbers
 
 
-def with_typed_unit(texts: list[str], decimal: str) -> tuple[NDArray[np.float64], str] | None:
+def with_typed_unit(
+    texts: NDArray[np.object_], decimal: str
+) -> tuple[NDArray[np.float64], str] | None:
     """Return the numbers and the unit of cells such as "12.5 kN", if most rows have one."""
-    values, units = np.full(len(texts), np.nan), set()
+    values, units = np.zeros(len(texts)), set()
     for row, text in enumerate(texts):
         if not text:
+            values[row] = np.nan
             continue
         typed = re.fullmatch(r"([-+−]?[\d.,]+(?:[eE][-+]?\d+)?)\s*(\D.*)", text[:60])
         number = typed and parse_number(typed[1], decimal_shown(typed[1]) or decimal)

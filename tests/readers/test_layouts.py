@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from labproc.errors import ReadError
-from labproc.readers import delimited, encoding
 
 HEADER = "Time [s],Force [kN],Deflection [mm]\n"
 
@@ -242,9 +241,8 @@ def test_lines_stay_exact_across_a_large_file(read):
 @pytest.mark.parametrize("stored", ["utf-8-sig", "cp1252", "utf-16"])
 @pytest.mark.parametrize("separator", [";", "   "])
 def test_a_large_file_is_read_in_pieces_like_a_small_one(read, monkeypatch, stored, separator):
-    for module in (encoding, delimited):
-        monkeypatch.setattr(module, "LARGE_BYTES", 0)
-    monkeypatch.setattr(delimited, "_CHUNK_BYTES", 5000)
+    monkeypatch.setattr("labproc.readers.stored.LARGE_BYTES", 0)
+    monkeypatch.setattr("labproc.readers.stored.BLOCK_BYTES", 5000)
     rows = [f"10:{i // 60 % 60:02}:{i % 60:02}{separator}{i},5 \r\n" for i in range(3000)]
     rows.insert(2000, "Prüfung angehalten\r\n")
     reading = read(f"Zeit{separator}Kraft[N]\r\n" + "".join(rows), stored=stored)
