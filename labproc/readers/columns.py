@@ -54,7 +54,8 @@ class ColumnReader:
         name, unit = self._name_and_unit(label, self.block.header.units[place])
         kinds = self.grid.kinds[place][indexer(self.rows)]
         plain = kinds.min() == kinds.max() == NUMBER
-        counts = np.bincount(kinds[:1] if plain else kinds, minlength=GROUPED + 1)
+        counted = kinds[:1] if plain else kinds
+        counts = [np.count_nonzero(counted == kind) for kind in range(GROUPED + 1)]
         numbers = counts[NUMBER] + counts[GROUPED]
         if counts[CLOCK] > max(numbers, counts[TEXT]):
             return self._clock(place, name, label, unit, kinds == CLOCK)

@@ -19,7 +19,7 @@ from labproc.readers.dialect import SPACES, split_line
 from labproc.readers.encoding import Text
 from labproc.readers.grid import Grid, Rows, Texts, indexer
 from labproc.readers.table import ReadOptions
-from labproc.readers.words import Alike
+from labproc.readers.words import Alike, joined
 
 _WORTH_ARROW = 24
 _IN_NUMBERS = b'0123456789+-eE "\r'
@@ -84,11 +84,7 @@ class TextGrid(Grid):
         for chunk, first, part in self._chunks.parts(rows):
             wanted, words = rows[part] - first, self._words.get((column, first))
             if words is not None and NUMBER not in self.kinds[column][indexer(rows[part])]:
-                texts = np.array([""], object).repeat(len(wanted))
-                for cells in (cells.among(wanted) for cells in words):
-                    if len(cells.letters):
-                        texts[cells.places] = cells.texts()
-                yield texts
+                yield joined([cells.among(wanted) for cells in words], len(wanted))
                 continue
             table = None
             if self.separator != SPACES and len(wanted) >= _WORTH_ARROW:

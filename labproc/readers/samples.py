@@ -22,18 +22,23 @@ def sample_rows(grid: Grid, first: int, last: int) -> Mask:
     wordy = np.zeros(grid.height, bool)
     for kinds in grid.kinds:
         wordy[inside] |= kinds[inside] == TEXT
-    worded = np.flatnonzero(wordy)
     samples = np.zeros(grid.height, bool)
     for kinds in grid.kinds:
         samples[inside] |= kinds[inside] >= NUMBER
-    if not samples[worded].any():
+    if not (samples & wordy).any():
         return samples
-    stretch = _main_stretch(grid, samples, worded)
+    stretch = _main_stretch(grid, samples, wordy)
     numeric = _numeric_columns(grid, stretch, inside)
     if len(numeric) > 2 and _labels_its_rows(grid, numeric[0], samples):
         numeric = numeric[1:]
     if not numeric:
         return samples
+    valued, mixed = np.zeros((2, grid.height), bool)
+    for column in numeric:
+        valued |= grid.kinds[column] >= NUMBER
+        mixed |= grid.kinds[column] == TEXT
+    samples &= valued | ~wordy
+    worded = np.flatnonzero(mixed & wordy)
     cells = np.array([grid.kinds[column][worded] for column in numeric])
     values, texts = (cells >= NUMBER).sum(axis=0), (cells == TEXT).sum(axis=0)
     lead = cells[(cells > 0).argmax(axis=0), np.arange(len(worded))]
@@ -43,16 +48,16 @@ def sample_rows(grid: Grid, first: int, last: int) -> Mask:
     return samples
 
 
-def _main_stretch(grid: Grid, valued: Mask, worded: NDArray[np.intp]) -> slice:
+def _main_stretch(grid: Grid, valued: Mask, wordy: Mask) -> slice:
     """Return the longest run of rows that have values, and text in the same columns."""
-    pattern = valued.astype(np.uint32)
-    for column, kinds in enumerate(grid.kinds):
-        mark = np.uint32((column * 2654435761 + 1) * 2 % 2**32)
-        pattern[worded] += mark * (kinds[worded] == TEXT)
-    starts = np.flatnonzero(np.concatenate(([True], pattern[1:] != pattern[:-1])))
+    changes = valued[1:] != valued[:-1]
+    for kinds in grid.kinds:
+        text = (kinds == TEXT) & wordy
+        changes |= text[1:] != text[:-1]
+    starts = np.flatnonzero(np.concatenate(([True], changes)))
     lengths = np.diff(starts, append=grid.height)
     # A list of settings above a short curve has a word in each row, and counts for less.
-    main = int((lengths * valued[starts] * np.where(pattern[starts] == 1, 8, 1)).argmax())
+    main = int((lengths * valued[starts] * np.where(wordy[starts], 1, 8)).argmax())
     return slice(starts[main], starts[main] + lengths[main])
 
 

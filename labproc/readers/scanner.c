@@ -15,13 +15,16 @@
 #endif
 
 #define RARELY(condition) __builtin_expect(condition, 0)
+#define INLINE __attribute__((always_inline)) static inline
+#define APART __attribute__((noinline)) static
 
 enum { DECLINED = -1, EMPTY, NUMBER, FIRST_SHAPE };
 enum { NO_MARK = -1, MOST_SHAPES = 254, LONGEST_NUMBER = 64 };
 
 typedef const uint8_t *Place;
 typedef struct { int32_t start, length; } Span;
-typedef struct { int code; double value; Span word; } Cell;
+typedef struct { Place end; double value; } Number;  /* `end` is NULL where there is none. */
+typedef struct { Place end; double value; int code; int32_t start; } Cell;
 
 static const double SIGNS[] = {1.0, -1.0};  /* Noise about zero defeats branch prediction. */
 static const double TENS[] = {
@@ -33,38 +36,42 @@ static const uint64_t FIVES[] = {
     390625, 1953125, 9765625, 48828125, 244140625, 1220703125, 6103515625,
 };
 
-static inline bool is_digit(uint8_t letter) { return (uint8_t)(letter - '0') < 10; }
+INLINE bool is_digit(uint8_t letter) { return (uint8_t)(letter - '0') < 10; }
 
-static inline bool is_blank(uint8_t letter) {
-    return letter == ' ' || letter == '\r' || letter == '\t';
+INLINE bool is_blank(uint8_t letter) { return letter == ' ' || letter == '\r' || letter == '\t'; }
+
+INLINE bool ends_cell(uint8_t letter, int separator) {
+    return letter == separator || letter == '\n' || (separator == ' ' && is_blank(letter));
 }
 
-static inline Place past_blanks(Place at, int separator) {
+INLINE Place past_blanks(Place at, int separator) {
     while (is_blank(*at) && *at != separator) at++;
     return at;
 }
 
 /* Append the digits to `number`, which may wrap round. */
-static inline Place past_digits(Place at, uint64_t *number) {
+INLINE Place past_digits(Place at, uint64_t *number) {
     for (uint64_t digit; (digit = (uint64_t)*at - '0') < 10; at++) *number = 10 * *number + digit;
     return at;
 }
 
 /* The same, four at a time while the text up to `limit` has that many. */
-static inline Place past_many_digits(Place at, Place limit, uint64_t *number) {
-    for (uint32_t four; limit - at >= 4; at += 4) {
+INLINE Place past_many_digits(Place at, Place limit, uint64_t *number) {
+    for (uint32_t four; limit - at >= 4;) {
         memcpy(&four, at, 4);
         four ^= 0x30303030;
         if (((four + 0x06060606) | four) & 0xF0F0F0F0) break;
         four = (10 * four + (four >> 8)) & 0x00FF00FF;
-        *number = 10000 * *number + ((100 * four + (four >> 16)) & 0xFFFF);
+        *number = 10000 * *number + ((four * (100 << 16 | 1)) >> 16);
+        at += 4;
+        if (at == limit || !is_digit(*at)) return at;
     }
     return past_digits(at, number);
 }
 
 /* digits / 10^places, for up to 27 places: then 5^places fits in 64 bits. The quotient has nine
  * bits more than a double, and its last one says whether anything was left over. */
-static double long_quotient(uint64_t digits, int places) {
+INLINE double long_quotient(uint64_t digits, int places) {
     uint64_t fives = FIVES[places / 2] * FIVES[places - places / 2];
     int up = __builtin_clzll(digits), down = __builtin_clzll(fives);
     unsigned __int128 dividend = (unsigned __int128)(digits << up) << 63;
@@ -75,13 +82,8 @@ static double long_quotient(uint64_t digits, int places) {
     return (double)(int64_t)(quotient >> 1 | left_over) * power_of_two.value;
 }
 
-/* The digits from `at` to `end`, times 10^power. `digits` is their value if it fits. */
-__attribute__((noinline))
-static double long_number(Place at, Place end, uint64_t digits, int power) {
-    while (at < end && (*at == '0' || !is_digit(*at))) at++;
-    if (at == end) return 0.0;
-    if (power <= 0 && power >= -27 && end - at <= 19) return long_quotient(digits, -power);
-    /* Without its decimal mark, the number means the same in every locale. */
+/* The digits from `at` to `end`, times 10^power. With no decimal mark, the locale has no say. */
+APART double by_the_library(Place at, Place end, int power) {
     char spelt[LONGEST_NUMBER + 16], *next = spelt;
     for (; at < end; at++)
         if (is_digit(*at)) *next++ = (char)*at;
@@ -89,54 +91,57 @@ static double long_number(Place at, Place end, uint64_t digits, int power) {
     return strtod(spelt, NULL);
 }
 
-/* Return the end of the number that begins at `start`, or NULL if none does. */
-__attribute__((always_inline))
-static inline Place read_number(Place start, Place limit, int decimal, double *value) {
-    Place first = start + (*start == '-' || *start == '+'), at = first;
-    uint64_t digits = 0;
-    at = past_digits(at, &digits);
-    int64_t count = at - first, power = 0;
-    if (*at == decimal) {
-        Place fraction = ++at;
-        at = past_many_digits(at, limit, &digits);
-        count += at - fraction;
-        power = fraction - at;
-    }
-    if (RARELY(count == 0)) return NULL;
-    Place last = at;
-    if (RARELY((*at | 0x20) == 'e')) {
+/* Finish a number that has an exponent or many digits. Its `count` digits end at `last`. */
+APART Number long_number(Place start, Place last, uint64_t digits, int64_t count, int64_t places) {
+    Place at = last;
+    int64_t power = -places;
+    if ((*at | 0x20) == 'e') {
         bool negative = *++at == '-';
         at += negative || *at == '+';
-        if (!is_digit(*at)) return NULL;
+        if (!is_digit(*at)) return (Number){0};
         int exponent = 0;
         for (; is_digit(*at); at++)
             if (exponent < 100000) exponent = 10 * exponent + (*at - '0');
         power += negative ? -exponent : exponent;
     }
-    if (RARELY(at - start > LONGEST_NUMBER)) return NULL;
-    double size;
-    if (count <= 19 && digits <= UINT64_C(1) << 53 && power >= -22 && power <= 22) {
-        /* Both operands are exact, so the result is rounded once (Clinger 1990). */
-        double whole = (double)(int64_t)digits;
+    if (count == 0 || at - start > LONGEST_NUMBER) return (Number){0};
+    for (Place lead = start; count > 19 && (*lead == '0' || !is_digit(*lead)); lead++)
+        count -= *lead == '0';
+
+    double size, whole = (double)(int64_t)digits;
+    if (count <= 19 && digits <= UINT64_C(1) << 53 && power >= -22 && power <= 22)
         size = power <= 0 ? whole / TENS[-power] : whole * TENS[power];
-    } else if (count <= 19 && digits && power <= 0 && power >= -27) {
+    else if (count <= 19 && digits && power <= 0 && power >= -27)
         size = long_quotient(digits, (int)-power);
-    } else {
-        size = long_number(first, last, digits, (int)power);
-    }
-    *value = size * SIGNS[*start == '-'];
-    return at;
+    else
+        size = by_the_library(start, last, (int)power);
+    return (Number){at, size * SIGNS[*start == '-']};
 }
 
-static inline bool same_shape(Place one, Place other, int32_t length) {
-    int differences = 0;
+INLINE Number read_number(Place start, Place limit, int decimal) {
+    Place first = start + (*start == '-' || *start == '+');
+    uint64_t digits = 0;
+    Place at = past_digits(first, &digits);
+    int64_t count = at - first, places = 0;
+    if (*at == decimal) {
+        Place fraction = at + 1;
+        at = past_many_digits(fraction, limit, &digits);
+        count += places = at - fraction;
+    }
+    if (RARELY(count < 1 || count > 15 || (*at | 0x20) == 'e'))
+        return long_number(start, at, digits, count, places);
+    /* Both operands are exact, so the result is rounded once. */
+    return (Number){at, (double)(int64_t)digits / TENS[places] * SIGNS[*start == '-']};
+}
+
+INLINE bool same_shape(Place one, Place other, int32_t length) {
     for (int32_t at = 0; at < length; at++)
-        differences |= (one[at] != other[at]) & !(is_digit(one[at]) & is_digit(other[at]));
-    return !differences;
+        if (one[at] != other[at] && !(is_digit(one[at]) && is_digit(other[at]))) return false;
+    return true;
 }
 
 /* Return the code of the word's shape, which is entered in `shapes` if it is new. */
-static int shape_code(Place text, Span word, Span *shapes) {
+INLINE int shape_code(Place text, Span word, Span *shapes) {
     for (int index = 0; index < MOST_SHAPES; index++) {
         if (shapes[index].length == 0) shapes[index] = word;
         if (shapes[index].length == word.length &&
@@ -146,31 +151,31 @@ static int shape_code(Place text, Span word, Span *shapes) {
     return DECLINED;
 }
 
-/* Runs of spaces end their cells in any blank. */
-static inline bool ends_cell(uint8_t letter, int separator) {
-    return letter == separator || letter == '\n' || (separator == ' ' && is_blank(letter));
-}
-
-/* Read the cell at `at`, whatever it holds, and return where it ends; NULL if that is unclear. */
-__attribute__((noinline))
-static Place read_cell(Place text, Place at, int separator, int decimal, Span *shapes, Cell *cell) {
+/* Read the cell at `at`, whatever it holds. Its `end` is NULL if the line must be left. */
+APART Cell read_cell(Place text, Place at, int separator, int decimal, Span *shapes) {
     const bool spaced = separator == ' ';
     Place start = past_blanks(at, spaced ? '\n' : separator);
     const bool quoted = *(spaced ? start : at) == '"';
     if (quoted) start = past_blanks(start + 1, '\n');
 
+    const int stop = quoted ? '\n' : separator;
     Place broken = NULL, end;
-    for (at = start; *at != '"' && !ends_cell(*at, quoted ? '\n' : separator); at++)
-        if (RARELY(*at == '\r') && !broken) broken = at;
+    for (at = start;; at++) {
+        while (*at > '"' && *at != stop) at++;
+        if (*at == '"' || ends_cell(*at, stop)) break;
+        if (*at == '\r' && !broken) broken = at;
+    }
     for (end = at; end > start && is_blank(end[-1]);) end--;
-    if (quoted != (*at == '"') || (broken && broken < end)) return NULL;
+    if (quoted != (*at == '"') || (broken && broken < end)) return (Cell){0};
     if (quoted) at = spaced ? at + 1 : past_blanks(at + 1, separator);
+    if (!ends_cell(*at, separator)) return (Cell){0};
+    if (start == end) return (Cell){.end = at, .code = EMPTY};
 
-    cell->word = (Span){(int32_t)(start - text), (int32_t)(end - start)};
-    if (start == end) cell->code = EMPTY;
-    else if (read_number(start, end, quoted || decimal != separator ? decimal : NO_MARK, &cell->value) == end) cell->code = NUMBER;
-    else cell->code = shape_code(text, cell->word, shapes);
-    return cell->code != DECLINED && ends_cell(*at, separator) ? at : NULL;
+    Number number = read_number(start, end, decimal == stop ? NO_MARK : decimal);
+    if (number.end == end) return (Cell){.end = at, .value = number.value, .code = NUMBER};
+    Span word = {(int32_t)(start - text), (int32_t)(end - start)};
+    int code = shape_code(text, word, shapes);
+    return (Cell){.end = code == DECLINED ? NULL : at, .code = code, .start = word.start};
 }
 
 /* Return how many columns hold something, or DECLINED. Those from `width` on are not stored. */
@@ -186,32 +191,37 @@ int64_t scan(Place text, int64_t size, int64_t rows, int separator, int decimal,
         int64_t column = 0;
         do {
             while (*at == ' ') at++;
+            Number number;
+            if (RARELY(*at == '"')) {
+                number = read_number(at + 1, limit, decimal);
+                number.end = number.end && *number.end == '"' ? number.end + 1 : NULL;
+            } else {
+                number = read_number(at, limit, bare_decimal);
+            }
             /* Nearly every cell is a number and nothing more. */
-            double value;
-            const bool quoted = *at == '"';
-            Place end = quoted ? read_number(at + 1, limit, decimal, &value) : read_number(at, limit, bare_decimal, &value);
-            if (quoted && end) end = *end == '"' ? end + 1 : NULL;
-            if (RARELY(!end || !(*end == separator || *(end += *end == '\r') == '\n'))) {
+            Place end = number.end;
+            if (RARELY(!end || (*end != separator && *(end += *end == '\r') != '\n'))) {
                 if (separator == ' ' && *past_blanks(at, '\n') == '\n') {
                     at = past_blanks(at, '\n') + 1;
                     break;
                 }
-                Cell cell;
-                if (!(end = read_cell(text, at, separator, decimal, shapes, &cell))) return DECLINED;
+                Cell cell = read_cell(text, at, separator, decimal, shapes);
+                if (!cell.end) return DECLINED;
+                end = cell.end;
+                number.value = cell.value;
                 if (cell.code != NUMBER) {
-                    if (column < width) {
+                    if (column < width && cell.code != EMPTY) {
                         codes[column * rows + row] = (uint8_t)cell.code;
-                        starts[column * rows + row] = cell.word.start;
+                        starts[column * rows + row] = cell.start;
                     }
                     if (++column > filled && cell.code != EMPTY) filled = column;
                     at = end;
                     continue;
                 }
-                value = cell.value;
             }
             if (column < width) {
                 codes[column * rows + row] = NUMBER;
-                numbers[column][row] = value;
+                numbers[column][row] = number.value;
             }
             if (++column > filled) filled = column;
             at = end;

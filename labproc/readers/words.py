@@ -61,6 +61,17 @@ class Alike(NamedTuple):
         return different.repeat(np.diff(starts, append=count))
 
 
+def joined(groups: Sequence[Alike], count: int) -> NDArray[np.object_]:
+    """Return the text at each of `count` places; it is empty where no group has a cell."""
+    if len(groups[0].letters) == count:
+        return groups[0].texts()
+    texts = np.array([""], object).repeat(count)
+    for cells in groups:
+        if len(cells.letters):
+            texts[cells.places] = cells.texts()
+    return texts
+
+
 def by_shape(texts: Sequence[str]) -> Iterator[Alike]:
     """Yield the cells of each shape among `texts`."""
     shapes = shape_of("\n".join(texts)).split("\n")
