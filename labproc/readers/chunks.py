@@ -17,7 +17,7 @@ class Chunks:
     def __init__(self, data: bytes | StoredBytes, in_numbers: bytes) -> None:
         self._data = data
         self._bounds, self.first_rows = _cuts(data, in_numbers)
-        self._cached: tuple[int, list[bytes]] = (-1, [])
+        self._indexed: tuple[int, bytes, Rows] = (-1, b"", np.zeros(0, np.int64))
 
     def for_each(self, work: Callable[[int], int]) -> list[int]:
         """Return what `work` gives for the number of each chunk."""
@@ -36,16 +36,18 @@ class Chunks:
 
     def lines(self, chunk: int) -> list[bytes]:
         """Return a chunk's lines without their line feeds."""
-        if self._cached[0] != chunk:
-            self._cached = chunk, self.body(chunk).removesuffix(b"\n").split(b"\n")
-        return self._cached[1]
+        return self.body(chunk).removesuffix(b"\n").split(b"\n")
 
     def line(self, row: int) -> bytes:
         """Return one line of the text without its line feed."""
         chunk = bisect_right(self.first_rows, row) - 1
         if (within := row - self.first_rows[chunk]) >= 8:
-            return self.lines(chunk)[within]
-        start = self._bounds[chunk]  # Not worth splitting the whole chunk.
+            if self._indexed[0] != chunk:
+                body = self.body(chunk) + b"\n"
+                self._indexed = chunk, body, np.flatnonzero(np.frombuffer(body, np.uint8) == 10)
+            _, body, ends = self._indexed
+            return body[ends[within - 1] + 1 : ends[within]]
+        start = self._bounds[chunk]  # Not worth reading the whole chunk.
         for _ in range(within):
             start = self._data.find(b"\n", start) + 1
         end = self._data.find(b"\n", start)

@@ -222,8 +222,8 @@ class TextGrid(Grid):
         for column, array in enumerate(table.columns):
             if str(array.type) == "double":
                 values = buffers.doubles(array)
-                self.numbers[column][rows] = values
-                lost = np.isnan(values)
+                lost = ~np.isfinite(values)
+                self.numbers[column][rows] = np.where(lost, 0, values) if lost.any() else values
                 self.kinds[column][rows] = np.where(lost, EMPTY, NUMBER) if lost.any() else NUMBER
             elif not self._put_stamps(column, rows, array):
                 self._put_texts(column, rows, self._strings(array))

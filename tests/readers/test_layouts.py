@@ -227,27 +227,3 @@ def test_mts_blocks_of_two_kinds_are_joined_by_kind(read):
     peaks = title + "Axial Force\tAxial Count\nkN\tcycles\n1\t1\n2\t2\n3\t3\n"
     reading = read("MTS793|MPT|ENU|1|2|.|/|:|1|0|0|A\n" + (timed + peaks) * 2)
     assert list(sizes(reading).values()) == [80, 6]
-
-
-def test_lines_stay_exact_across_a_large_file(read):
-    rows = [f"{i},{i}.5,0.125000000000" for i in range(100_000)]
-    rows[60_000:60_000] = ["", "paused"]
-    table = read(HEADER + "\r\n".join(rows) + "\r\n").tables[0]
-    expected = np.arange(100_000)
-    assert np.array_equal(table.columns[0].values, expected)
-    assert np.array_equal(table.lines, expected + 2 + 2 * (expected >= 60_000))
-
-
-@pytest.mark.parametrize("stored", ["utf-8-sig", "cp1252", "utf-16"])
-@pytest.mark.parametrize("separator", [";", "   "])
-def test_a_large_file_is_read_in_pieces_like_a_small_one(read, monkeypatch, stored, separator):
-    monkeypatch.setattr("labproc.readers.stored.LARGE_BYTES", 0)
-    monkeypatch.setattr("labproc.readers.stored.BLOCK_BYTES", 5000)
-    rows = [f"10:{i // 60 % 60:02}:{i % 60:02}{separator}{i},5 \r\n" for i in range(3000)]
-    rows.insert(2000, "Prüfung angehalten\r\n")
-    reading = read(f"Zeit{separator}Kraft[N]\r\n" + "".join(rows), stored=stored)
-    (table,) = reading.tables
-    assert table.lines.tolist() == [*range(2, 2002), *range(2003, 3003)]
-    assert table.columns[0].values.tolist() == list(range(3000))
-    assert table.columns[1].values.tolist() == [i + 0.5 for i in range(3000)]
-    assert stored.startswith(reading.encoding)

@@ -9,6 +9,8 @@ import pytest
 
 from labproc.readers import ReadOptions, read_field, read_file, sidecars
 
+pytestmark = pytest.mark.usefixtures("parser")
+
 FOLDER = Path(
     os.environ.get("LABPROC_REFERENCE", Path(__file__).parents[3] / "shared" / "reference")
 )
