@@ -73,6 +73,7 @@ class ColumnReader:
             if counts[GROUPED]:
                 self._read_grouped(place, kinds, values)
             numerals.check_decimal_marks(values)
+            numerals.check_thousands_marks(values)
         except numerals.UnclearNumbers as unclear:
             problem = f"at {self.grid.place(self.rows[unclear.index])}, {unclear}"
             values, corrupt = np.full(len(values), np.nan), True

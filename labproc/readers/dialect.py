@@ -19,7 +19,7 @@ _ONE_CELL = re.compile(rb'(?m)^"((?:[^"\n]++|"")*+)"[;,\t]*\r*$')
 def split_line(line: str, separator: str) -> list[str]:
     """Return a line's cells without quotes and outer spaces."""
     if separator == SPACES:
-        return [quoted.strip() or plain for quoted, plain in _WORD.findall(line)]
+        return [(quoted or plain).strip() for quoted, plain in _WORD.findall(line)]
     if '"' not in line:
         return [cell.strip() for cell in line.split(separator)]
     plain = line.replace("\r", "")[:131_000]

@@ -54,10 +54,14 @@ def is_field(table: Table) -> bool:
     return len(np.unique(x)) > 1 and not (frames and len(np.unique(frames[0].values)) > len(x) / 2)
 
 
+def _named(table: Table, part: str) -> list[Column]:
+    names = [fold(re.sub(r"\s*\[.*?\]", "", column.name)) for column in table.columns]
+    pairs = zip(table.columns, names, strict=True)
+    return [column for column, name in pairs if re.fullmatch(_NAMES[part], name)]
+
+
 def _find(table: Table, part: str) -> list[Column]:
-    numeric = [column for column in table.columns if column.values.dtype != object]
-    names = [fold(re.sub(r"\s*\[.*?\]", "", column.name)) for column in numeric]
-    return [c for c, name in zip(numeric, names, strict=True) if re.fullmatch(_NAMES[part], name)]
+    return [column for column in _named(table, part) if column.values.dtype != object]
 
 
 def _length_unit(column: Column) -> Literal["mm", "px"] | None:
@@ -72,6 +76,8 @@ def _vectors(table: Table) -> tuple[list[Column], Literal["mm", "px"] | None]:
     """Return x, y, u and v in one unit: millimetres before an unstated unit before pixels."""
     found = {part: _find(table, part) for part in "xyuv"}
     if lacking := [part for part, columns in found.items() if not columns]:
+        if worded := [column for part in lacking for column in _named(table, part)]:
+            raise ReadError(f'"{worded[0].name}" cannot be used: {worded[0].problem}')
         raise ReadError(
             f"this is no DIC field: it has no column for {', '.join(lacking)}. It has: "
             f"{', '.join(column.name for column in table.columns)}. Rename them with `names`."

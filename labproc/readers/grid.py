@@ -1,5 +1,6 @@
 """A text file or a worksheet as cells of known kind, in which tables are then looked for."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from threading import Lock
@@ -69,9 +70,11 @@ class Grid(ABC):
     def put(self, row: int, column: int, text: str) -> None:
         """Enter one cell from its stripped text."""
         kind = EMPTY if text in self.missing else kind_of(text, self.decimal)
-        self.kinds[column][row] = kind
         if kind == NUMBER:
-            self.numbers[column][row] = float(text.replace(",", "."))
+            if math.isinf(number := float(text.replace(",", "."))):
+                kind, number = EMPTY, 0.0  # As "inf" is.
+            self.numbers[column][row] = number
+        self.kinds[column][row] = kind
 
 
 def indexer(rows: Rows) -> slice | Rows:

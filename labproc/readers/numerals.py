@@ -115,6 +115,27 @@ def with_typed_unit(
     return (values, units.pop()) if len(units) == 1 and np.isnan(values).mean() < 0.5 else None
 
 
+def check_thousands_marks(values: NDArray[np.float64]) -> None:
+    """Refuse whole numbers that rise to 1,000 and go on from 1: "985", "1.002" is a thousand."""
+    sparse = 1000 * np.abs(values[:: len(values) // 256 + 1])
+    if (sparse >= 1e6).any() or (np.abs(sparse - np.rint(sparse)) > 1e-6).any():
+        return
+    if not 500 < max(np.fmax.reduce(values), -np.fmin.reduce(values)) < 1000:
+        return
+    sizes = np.abs(values)
+    falls = np.flatnonzero((sizes[:-1] > 500) & (sizes[1:] >= 1) & (sizes[1:] < 2)) + 1
+    for index in falls[(falls > 2) & (falls < len(sizes) - 1)][:100].tolist():
+        before, after = sizes[index - 3 : index], sizes[index : index + 2]
+        step = np.abs(np.diff(before)).max()
+        carries_on = (np.abs(np.diff([before[-1], *(1000 * after)])) <= max(4 * step, 20)).all()
+        if carries_on and not (before % 1).any() and (after % 1).any() and after[1] < 10:
+            raise UnclearNumbers(
+                index,
+                f"{values[index - 1]:g} is followed by {values[index]:.3f}, whose decimal mark "
+                "seems to stand for thousands. Export it again without thousands marks.",
+            )
+
+
 def check_decimal_marks(values: NDArray[np.float64]) -> None:
     """Refuse a column that leaps from just under 1 to a power of ten, with nothing between.
 

@@ -115,7 +115,7 @@ APART Number long_number(Place start, Place last, uint64_t digits, int64_t count
         size = long_quotient(digits, (int)-power);
     else
         size = by_the_library(start, last, (int)power);
-    return (Number){at, size * SIGNS[*start == '-']};
+    return (Number){size > DBL_MAX ? NULL : at, size * SIGNS[*start == '-']};
 }
 
 INLINE Number read_number(Place start, Place limit, int decimal) {

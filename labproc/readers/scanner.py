@@ -21,7 +21,7 @@ _MOST_SHAPES = 254
 
 @dataclass(frozen=True)
 class Scan:
-    """The cells of some lines, by column and row. A word is any cell that is no plain number."""
+    """Some lines' cells, by column and row. A word is a cell that is no plain, finite number."""
 
     width: int
     """How many columns hold something. That may be more than there was room for."""

@@ -171,6 +171,13 @@ def test_each_programs_mark_for_a_lost_point(tmp_path, text):
     np.testing.assert_array_equal(field.v, [0.5, np.nan, 0.5])
 
 
+def test_a_displacement_that_is_text_is_named(tmp_path):
+    rows = "".join(f"{x},0,0,lost\n" for x in range(5))
+    (path := tmp_path / "field.csv").write_text("x [mm],y [mm],u [mm],v [mm]\n" + rows)
+    with pytest.raises(ReadError, match='"v" cannot be used: it holds text, such as "lost"'):
+        read_field(path)
+
+
 def test_frames_in_one_table(tmp_path):
     rows = "".join(f"{frame},{x},0,0,{frame}\n" for frame in (1, 2) for x in range(3))
     (path := tmp_path / "field.csv").write_text("frame,x [mm],y [mm],u [mm],v [mm]\n" + rows)

@@ -93,8 +93,9 @@ def test_grouped_thousands(read, marks):
     assert columns(read(text))[1] == forces
 
 
-@pytest.mark.parametrize(("mark", "missing"), [("NaN", ()), ("", ()), ("E07", ("E07",))])
-def test_lost_samples(read, mark, missing):
+@pytest.mark.parametrize("mark", ["NaN", "", "-inf", "1e999", "E07"])
+def test_lost_samples(read, mark):
+    missing = ("E07",) if mark == "E07" else ()
     rows = [f"{i},{mark if i % 7 == 3 else i},1" for i in range(ROWS)]
     reading = read("\n".join(["Time [s],Force [N],n", *rows, ""]), missing=missing)
     expected = [np.nan if i % 7 == 3 else i for i in range(ROWS)]

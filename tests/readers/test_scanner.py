@@ -48,7 +48,7 @@ def test_numbers_at_the_edges():
     assert_rounded_as_python_does(
         [
             *("0", "-0", "-0.0", "+.5", "5.", "5.e1", "0e999", "0." + "0" * 40, "007"),
-            *("1e999", "-1e-999", "1e99999999999", "4.9e-324", "1.7976931348623157e308"),
+            *("1e308", "-1e-999", "1e-99999999999", "4.9e-324", "1.7976931348623157e308"),
             *("1e22", "1e23", "1e-22", "1e-23", "1e-27", "1e-28", "0.000000000000000000000012"),
             *(str(2**53 + step) for step in (-1, 0, 1, 2, 3)),
             *(str(2**64 + step) for step in (-1, 0, 1)),
@@ -79,7 +79,10 @@ def test_any_lines_are_cut_as_in_python_or_declined(pieces, separator, decimal):
         assert scan.counts[row] == len(cells)
         for column, cell in enumerate(cells):
             code = scan.codes[column, row]
-            assert (code == 0, code == 1) == (not cell, kind_of(cell, decimal) == NUMBER)
+            plain = kind_of(cell, decimal) == NUMBER and math.isfinite(
+                float(cell.replace(",", "."))
+            )
+            assert (code == 0, code == 1) == (not cell, plain)
             if code == 1:
                 assert numbers[column][row] == float(cell.replace(",", "."))
             elif code:

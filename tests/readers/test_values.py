@@ -50,6 +50,9 @@ def test_a_mark_that_may_be_either_needs_the_setting(read):
         (["0.98", "1.012.345", "1.023.456"], "0.5", "lost its decimal mark"),
         (["0,9712", "0,9854", "0,9998", "10,114", "10,251", "10,399"], "0,5", "lost their decimal"),
         (["0.9712", "0.9854", "0.9998", "10114", "10251", "10399"], "0.5", "lost their decimal"),
+        (["935", "960", "985", "1.010", "1.035", "4.837"], "0.5", "stand for thousands"),
+        (["-700", "-800", "-900", "-1.000", "-1.100"], "0.5", "stand for thousands"),
+        (["935", "960", "985", "1,010", "1,035", "4,837"], "0,5", "stand for thousands"),
         (["0.98", "01.05.2024", "1.75"], "0.5", "not numbers"),
         (["2", "3", "1.000"], "0,5", "`thousands"),
     ],
@@ -60,8 +63,16 @@ def test_a_column_that_a_spreadsheet_changed_is_refused(read, cells, beside, cau
     assert cause in reading.warnings[0]
 
 
-def test_a_sensor_that_jumps_is_not_taken_for_damage(read):
-    cells = ["0.6888", "0.6897", "0.6902", "0.9581", "12.8053", "12.8417", "12.8378"]
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["0.6888", "0.6897", "0.6902", "0.9581", "12.8053", "12.8417", "12.8378"],
+        ["935.2", "960.7", "985.1", "1.010", "1.035", "1.021"],
+        ["700", "710", "720", "1.5", "1.5", "1"],
+        ["970", "980", "990", "1", "1", "0"],
+    ],
+)
+def test_a_sensor_that_jumps_is_not_taken_for_damage(read, cells):
     assert read(file_of(cells)).warnings == ()
 
 
