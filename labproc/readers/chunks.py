@@ -61,7 +61,8 @@ def _cuts(data: bytes | StoredBytes, in_numbers: bytes) -> tuple[list[int], list
     head = max((row for row, mark in enumerate(marks) if mark != marks[-1]), default=-1) + 1
     rows_at = {0: 0, sum(map(len, lines[:head])) + head: head}
     start = height = 0
-    for block in stored.blocks_of(data):
+    blocks = stored.blocks_of(data)
+    for block in blocks:
         if start and block.line_feeds:
             rows_at[data.find(b"\n", start) + 1] = height + 1
         start, height = start + block.size, height + block.line_feeds
@@ -72,6 +73,6 @@ def _cuts(data: bytes | StoredBytes, in_numbers: bytes) -> tuple[list[int], list
     rows_at[len(data)] = height + (data[-1:] not in b"\n")
     bounds = sorted(rows_at)
     longest = max((end - start for start, end in pairwise(bounds)), default=0)
-    if longest > stored.BLOCK_BYTES + 3 * limits.LINE_BYTES:
+    if longest > max((block.size for block in blocks), default=0) + 2 * limits.LINE_BYTES:
         limits.check_bytes(longest, limits.LINE_BYTES, "a line has about")
     return bounds, [rows_at[bound] for bound in bounds]

@@ -92,7 +92,7 @@ APART double by_the_library(Place at, Place end, int power) {
 }
 
 /* Finish a number that has an exponent or many digits. Its `count` digits end at `last`. */
-APART Number long_number(Place start, Place last, uint64_t digits, int64_t count, int64_t places) {
+INLINE Number long_number(Place start, Place last, uint64_t digits, int64_t count, int64_t places) {
     Place at = last;
     int64_t power = -places;
     if ((*at | 0x20) == 'e') {

@@ -13,7 +13,7 @@ import numpy as np
 from labproc.errors import ReadError
 
 LARGE_BYTES = 2**23
-BLOCK_BYTES = 2**20
+BLOCK_BYTES = 2**21
 _MOST_THREADS = 4
 _STEP = 4096
 _UNITS = {"utf-16-le": "<i2", "utf-16-be": ">i2"}
