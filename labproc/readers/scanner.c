@@ -19,12 +19,13 @@
 #define APART __attribute__((noinline)) static
 
 enum { DECLINED = -1, EMPTY, NUMBER, FIRST_SHAPE };
-enum { NO_MARK = -1, MOST_SHAPES = 254, LONGEST_NUMBER = 64 };
+enum { NO_MARK = -1, MOST_SHAPES = 254, LONGEST_NUMBER = 64, REMEMBERED = 16 };
 
 typedef const uint8_t *Place;
 typedef struct { int32_t start, length; } Span;
 typedef struct { Place end; double value; } Number;  /* `end` is NULL where there is none. */
 typedef struct { Place end; double value; int code; int32_t start; } Cell;
+typedef struct { Place at; Cell cell; } Seen;
 
 static const double SIGNS[] = {1.0, -1.0};  /* Noise about zero defeats branch prediction. */
 static const double TENS[] = {
@@ -178,6 +179,20 @@ APART Cell read_cell(Place text, Place at, int separator, int decimal, Span *sha
     return (Cell){.end = code == DECLINED ? NULL : at, .code = code, .start = word.start};
 }
 
+/* The same, at once where the cell repeats `above`, as a state or a specimen's name mostly does. */
+INLINE Cell recall_cell(Place text, Place at, Place limit, int separator, int decimal,
+                        Span *shapes, Seen *above) {
+    Cell cell = above->cell;
+    if (cell.end && cell.end - above->at < limit - at &&
+        !memcmp(at, above->at, (size_t)(cell.end - above->at) + 1)) {
+        cell.end += at - above->at;
+        cell.start += (int32_t)(at - above->at);
+        return cell;
+    }
+    *above = (Seen){at, read_cell(text, at, separator, decimal, shapes)};
+    return above->cell;
+}
+
 /* Return how many columns hold something, or DECLINED. Those from `width` on are not stored. */
 int64_t scan(Place text, int64_t size, int64_t rows, int separator, int decimal, int64_t width,
              double *const *numbers, uint8_t *codes, int32_t *starts, uint16_t *counts,
@@ -186,6 +201,7 @@ int64_t scan(Place text, int64_t size, int64_t rows, int separator, int decimal,
     const int bare_decimal = decimal == separator ? NO_MARK : decimal;
     Place at = text, limit = text + size;
     int64_t filled = 0;
+    Seen seen[REMEMBERED] = {0};
     for (int64_t row = 0; row < rows; row++) {
         if (at == limit) return DECLINED;
         int64_t column = 0;
@@ -205,7 +221,8 @@ int64_t scan(Place text, int64_t size, int64_t rows, int separator, int decimal,
                     at = past_blanks(at, '\n') + 1;
                     break;
                 }
-                Cell cell = read_cell(text, at, separator, decimal, shapes);
+                Seen *above = seen + column % REMEMBERED;
+                Cell cell = recall_cell(text, at, limit, separator, decimal, shapes, above);
                 if (!cell.end) return DECLINED;
                 end = cell.end;
                 number.value = cell.value;

@@ -54,7 +54,7 @@ class Alike(NamedTuple):
         """Return the cells as text. One that repeats the cell above shares its string."""
         count = len(self.letters)
         if "0" not in self.shape:
-            return np.array([self.shape], object).repeat(count)
+            return np.broadcast_to(np.array(self.shape, object), count)
         cells = np.ascontiguousarray(self.letters, np.uint8).view(f"S{len(self.shape)}").ravel()
         starts = np.flatnonzero(np.concatenate(([True], cells[1:] != cells[:-1])))
         different = np.array(b"\n".join(cells[starts].tolist()).decode().split("\n"), object)

@@ -67,7 +67,9 @@ PIECES = [*'0019,.;|-+eE""\t \r\n\n', "  ", "1.5", "2,25", "1234", "NaN", "10:00
     decimal=st.sampled_from(".,"),
 )
 def test_any_lines_are_cut_as_in_python_or_declined(pieces, separator, decimal):
-    lines = "".join(pieces).split("\n")
+    text = "".join(pieces)
+    # A cell that repeats the one above, or only begins like it, takes a path of its own.
+    lines = f"{text}\n{text}\n{text}9\n{text[:-1]}".split("\n")
     numbers = list(np.zeros((16, len(lines))))
     body = "".join(f"{line}\n" for line in lines).encode()
     scan = scanner.scan(body, len(lines), separator, decimal, numbers)
