@@ -56,18 +56,29 @@ INLINE Place past_digits(Place at, uint64_t *number) {
     return at;
 }
 
-/* The same, four at a time while the text up to `limit` has that many. */
+/* The same, eight at a time while the text up to `limit` has more than that. */
 INLINE Place past_many_digits(Place at, Place limit, uint64_t *number) {
-    for (uint32_t four; limit - at >= 4;) {
-        memcpy(&four, at, 4);
-        four ^= 0x30303030;
-        if (((four + 0x06060606) | four) & 0xF0F0F0F0) break;
-        four = (10 * four + (four >> 8)) & 0x00FF00FF;
-        *number = 10000 * *number + ((four * (100 << 16 | 1)) >> 16);
-        at += 4;
-        if (at == limit || !is_digit(*at)) return at;
+    for (uint64_t eight; limit - at > 8; at += 8) {
+        memcpy(&eight, at, 8);
+        eight ^= 0x3030303030303030;
+        if (((eight + 0x0606060606060606) | eight) & 0xF0F0F0F0F0F0F0F0) break;
+        eight = (10 * eight + (eight >> 8)) & 0x00FF00FF00FF00FF;
+        eight = (100 * eight + (eight >> 16)) & 0x0000FFFF0000FFFF;
+        *number = 100000000 * *number + (uint32_t)(10000 * eight + (eight >> 32));
     }
     return past_digits(at, number);
+}
+/* The same for decimal places, of which most logs have about four. */
+INLINE Place past_fraction(Place at, Place limit, uint64_t *number) {
+    uint32_t four;
+    if (limit - at <= 4) return past_digits(at, number);
+    memcpy(&four, at, 4);
+    four ^= 0x30303030;
+    if (((four + 0x06060606) | four) & 0xF0F0F0F0) return past_digits(at, number);
+    four = (10 * four + (four >> 8)) & 0x00FF00FF;
+    *number = 10000 * *number + ((four * (100 << 16 | 1)) >> 16);
+    at += 4;
+    return is_digit(*at) ? past_many_digits(at, limit, number) : at;
 }
 
 /* digits / 10^places, for up to 27 places: then 5^places fits in 64 bits. The quotient has nine
@@ -126,7 +137,7 @@ INLINE Number read_number(Place start, Place limit, int decimal) {
     int64_t count = at - first, places = 0;
     if (*at == decimal) {
         Place fraction = at + 1;
-        at = past_many_digits(fraction, limit, &digits);
+        at = past_fraction(fraction, limit, &digits);
         count += places = at - fraction;
     }
     if (RARELY(count < 1 || count > 15 || (*at | 0x20) == 'e'))
