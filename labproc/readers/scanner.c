@@ -68,6 +68,7 @@ INLINE Place past_many_digits(Place at, Place limit, uint64_t *number) {
     }
     return past_digits(at, number);
 }
+
 /* The same for decimal places, of which most logs have about four. */
 INLINE Place past_fraction(Place at, Place limit, uint64_t *number) {
     uint32_t four;
